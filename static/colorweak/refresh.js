@@ -23,7 +23,7 @@ const outermostParts = (root) =>
 const controls = (part) => [...part.querySelectorAll("a, button, input, summary, [tabindex]")];
 
 /** @param {Element} part */
-const scrollers = (part) => [...part.querySelectorAll(".table, .scroll")];
+const scrollers = (part) => [...part.querySelectorAll(".table")];
 
 /** @param {Element} part */
 const inUse = (part) => part.querySelector("details[open], :is(input:not([type=radio]), select, textarea):focus");
