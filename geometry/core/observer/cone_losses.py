@@ -18,13 +18,14 @@ Weakness = tuple[Deficiency, ...]  # the cones that are weak: none, one, or a re
 PARAMETERS_EACH = 3
 
 # Among people who take a test of colour vision. Deutans are the commonest by far, which settles close cases.
+# A second loss is as easily imagined as a mild first one, so it too must have clear evidence.
 PRIOR: dict[Weakness, float] = {
     (): 0.55,
-    (Deficiency.PROTAN,): 0.125,
-    (Deficiency.DEUTAN,): 0.25,
+    (Deficiency.PROTAN,): 0.132,
+    (Deficiency.DEUTAN,): 0.264,
     (Deficiency.TRITAN,): 0.045,
-    (Deficiency.PROTAN, Deficiency.TRITAN): 0.01,
-    (Deficiency.DEUTAN, Deficiency.TRITAN): 0.02,
+    (Deficiency.PROTAN, Deficiency.TRITAN): 0.003,
+    (Deficiency.DEUTAN, Deficiency.TRITAN): 0.006,
 }
 SIMPLE = [weakness for weakness in PRIOR if len(weakness) < 2]
 

@@ -10,6 +10,7 @@ import numpy as np
 from geometry.core.colour.cones import Deficiency
 from geometry.core.colour.layout import classic_centres
 from geometry.core.colour.spaces import Array
+from geometry.core.observer.averaging import averaged
 from geometry.core.observer.cone_losses import parameter_of
 from geometry.core.observer.design import expected_error, target_loadings
 from geometry.core.observer.extent import measured_range
@@ -17,7 +18,7 @@ from geometry.core.observer.inference import Posterior, blocks
 from geometry.core.observer.likelihoods import Measurements, check
 from geometry.core.observer.model import Lines, MeasuredNormal, Model, Vision
 from geometry.core.observer.normal_vision import Formulae, NormalVision
-from geometry.core.observer.search import find_peaks, refine
+from geometry.core.observer.search import find_peaks, refined
 from geometry.core.observer.stated import MOST_LOSS, Stated
 from geometry.core.observer.thresholds import Choices, Ellipsoids, Matches
 from geometry.core.observer.verdict import Description, as_stated, describe
@@ -92,10 +93,10 @@ def fit_observer(table: Measurements, normal: Estimate | None = None, kind: Defi
     With `kind`, no other loss is considered. The same rows, in any order, always give the same fit.
     """
     check(table)
-    peaks = find_peaks(table, _normal_vision(normal), [kind] if kind else list(Deficiency))
+    peaks = refined(find_peaks(table, _normal_vision(normal), [kind] if kind else list(Deficiency)), table)
     description = describe(peaks)
     chosen = next(peak for peak in peaks if not description.is_weak or description.kind in peak.vision.model.weakness)
-    chosen = refine(chosen, table)
+    chosen = averaged(chosen, peaks)
     return Fit(table, chosen.vision, description, chosen)
 
 

@@ -190,19 +190,15 @@ def infer(
     sites: Sites,
     departure: Array = USUAL_DEPARTURE,
     *,
-    losses_held: bool = False,
     tolerance: float = 2e-3,
     most_rounds: int = 40,
 ) -> Posterior:
     """From a start. It stops once a round moves the log thresholds by less than `tolerance`."""
     model = vision.model
     lines = Lines.through(likelihood.centres, likelihood.directions, likelihood.lightness_masked)
-    held = slice(model.first_normal if losses_held else 0)
-    least_departure = 0.0 if losses_held else model.normal.least_departure
     rate, last = 1.0, np.zeros(model.size)
     for done in range(most_rounds):
         mean, spreads = prior(model, likelihood, departure)
-        mean.parameters[held], spreads[held] = vision.parameters[held], 1e-4
         around = _Linearised(vision, lines, mean.parameters, spreads)
         step, root, log_mass = around.solve(sites)
         means, variances = around.marginals(step, root)
@@ -219,7 +215,7 @@ def infer(
         last = rate * _trusted(step, around)
         vision = replace(vision, parameters=vision.parameters + last)
         if model.functions:
-            departure = _departure(vision, 1 - (root**2).sum(axis=0) / spreads**2, least_departure)
+            departure = _departure(vision, 1 - (root**2).sum(axis=0) / spreads**2, model.normal.least_departure)
         if done >= 2 and around.movement(last) < tolerance:
             break
     log_evidence += np.log(PRIOR[model.weakness]) + likelihood.log_prior

@@ -19,7 +19,7 @@ from geometry.core.colour.matrices import expm, squared_distances
 from geometry.core.colour.spaces import Array, luv_to_xyz, xyz_to_lab
 from geometry.core.observer.cone_losses import PARAMETERS_EACH, Weakness, loss_of, weakening
 from geometry.core.observer.extent import standard_range
-from geometry.core.observer.normal_vision import Formulae, NormalVision
+from geometry.core.observer.normal_vision import DetailedFormulae, Formulae, NormalVision
 from geometry.core.observer.quadrics import log_thresholds, symmetric
 from geometry.core.observer.thresholds import Ellipsoids
 
@@ -166,14 +166,14 @@ class Vision:
         return slopes.log_thresholds, np.concatenate([by_view, by_weight], axis=1)
 
     def within(self, model: Model) -> "Vision":
-        """A start for a model with other losses or other basis functions: what the two have in common is kept."""
+        """A start for a model with other losses or more detail: what the two have in common is kept."""
         parameters, own = model.average().parameters, self.model
         for index, kind in enumerate(model.weakness):
             if kind in own.weakness:
                 kept = self.parameters[PARAMETERS_EACH * own.weakness.index(kind) :][:PARAMETERS_EACH]
                 parameters[PARAMETERS_EACH * index :][:PARAMETERS_EACH] = kept
-        shared = self.parameters[own.first_normal : own.first_weight + 6]
-        parameters[model.first_normal : model.first_weight + 6] = shared
+        parameters[model.first_normal :][: own.normal.count] = self.parameters[own.first_normal : own.first_weight]
+        parameters[model.first_weight :][:6] = self.weights[0]
         return Vision(model, parameters)
 
     def with_constant(self, shapes: Array) -> "Vision":
@@ -185,13 +185,13 @@ class Vision:
     def to_stored(self) -> dict[str, Any]:
         """For a fit against the formulae. Changing the model's form or its priors changes what this means."""
         model = self.model
-        return {"weakness": list(model.weakness), "functions": model.functions, "parameters": self.parameters}
+        form = {"weakness": list(model.weakness), "functions": model.functions}
+        return {**form, "detailed": isinstance(model.normal, DetailedFormulae), "parameters": self.parameters}
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Self:
-        return cls(
-            Model(Formulae(), tuple(map(Deficiency, stored["weakness"])), stored["functions"]), stored["parameters"]
-        )
+        normal = DetailedFormulae() if stored.get("detailed") else Formulae()
+        return cls(Model(normal, tuple(map(Deficiency, stored["weakness"])), stored["functions"]), stored["parameters"])
 
     def _weakening(self, parameters: Array) -> Array:
         return self.model.normal.matrix @ weakening(self.model.weakness, parameters)
@@ -215,6 +215,10 @@ class MeasuredNormal:
     def __init__(self, vision: Vision) -> None:
         self.vision = vision
         self.matrix = vision.coordinates.matrix
+
+    @property
+    def detailed(self) -> Self:
+        return self
 
     def whiten(self, parameters: Array, xyz: Array, steps: Array) -> Array:
         return self.vision.whiten(xyz, steps)

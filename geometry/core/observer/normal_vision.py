@@ -6,11 +6,12 @@ import numpy as np
 
 from geometry.core.colour.oklab import CONES_FROM_XYZ
 from geometry.core.colour.spaces import WHITE_XYZ, Array, compress
-from geometry.core.observer.reference import CHROMA_WEIGHT, HUE_WEIGHT, ROUNDING
+from geometry.core.observer.reference import CHROMA_WEIGHT, HUE_WEIGHT, ROUNDING, hue_ripple, vivid_share
 
 _LAB_FROM_COMPRESSED = np.array([[0, 116.0, 0], [500, -500, 0], [0, 200, -200]])
 _MOST_CHROMA = 170.0  # thresholds level off here, beyond every display
 _TYPICAL_VIVIDNESS = 2.5  # at C* 33, so that uneven growth leaves the average shape alone
+_BLUE, _BLUE_NARROWNESS = np.radians(275), 10.5  # the hue at which ellipses are turned, for about 25° to either side
 
 # Hunt, Pointer and Estevez's cones, from XYZ over white's, and equal at white.
 _CONES = np.array([[0.38971, 0.68898, -0.07868], [-0.22981, 1.18340, 0.04641], [0, 0, 1]]) * WHITE_XYZ
@@ -31,6 +32,10 @@ class NormalVision(Protocol):
     @property
     def matrix(self) -> Array:
         """Its own cone losses, as a linear map of XYZ."""
+
+    @property
+    def detailed(self) -> "NormalVision":
+        """The same, with any further parameters that a large table can settle. They follow its own."""
 
     def whiten(self, parameters: Array, xyz: Array, steps: Array) -> Array:
         """Steps [k, n, m, 3] as thresholds of lightness, red-green and yellow-blue, for k sets of parameters.
@@ -57,26 +62,79 @@ class Formulae:
     shape_means = np.array([0, 0, 0.17, 0.4, 0.1, -0.05])
     shape_spreads = np.array([1.1, 0.33, 0.3, 0.11, 0.1])
 
+    @property
+    def detailed(self) -> NormalVision:
+        return DetailedFormulae()
+
     def whiten(self, parameters: Array, xyz: Array, steps: Array) -> Array:
-        growth, hue_growth, red_green_growth, cone_share, crosstalk, oklab_share = parameters.T[..., None, None]
-        channels = np.eye(3) + (0.5 + 0.5 * cone_share) * (_CONES - np.eye(3))
-        channels = channels + (0.12 + 0.15 * crosstalk) * (np.array([0, 1.0, 0]) - channels)
-        channels = channels + (0.3 + 0.45 * oklab_share) * (_OKLAB_CONES - channels)
-        into, out = (channels / WHITE_XYZ).mT, (_LAB_FROM_COMPRESSED @ np.linalg.inv(channels)).mT
-        roots = compress(_times(xyz, into))
-        _, a, b = np.moveaxis(_times(roots, out), -1, 0)
-        d_lightness, da, db = np.moveaxis(
-            _times(_times(steps, into) / (3 * np.maximum(roots, 6 / 29) ** 2), out), -1, 0
-        )
-        rounded = np.sqrt(a * a + b * b + ROUNDING**2)
-        chroma = np.minimum(rounded - ROUNDING, _MOST_CHROMA)
-        exponent = 0.7 + 0.5 * growth
-        vividness = 1 + CHROMA_WEIGHT * chroma
-        along = vividness**-exponent
-        across = (1 + HUE_WEIGHT * chroma) ** -(exponent + 0.3 * hue_growth)
-        radial = (along - across) * (a * da + b * db) / rounded**2
-        skew = (vividness / _TYPICAL_VIVIDNESS) ** (0.15 * red_green_growth)
-        return np.stack([d_lightness, (across * da + radial * a) / skew, (across * db + radial * b) * skew], axis=-1)
+        growths, mixtures = np.split(parameters.T[..., None, None], 2)
+        a, b, d_lightness, da, db = _opponent(mixtures, xyz, steps)
+        return np.stack([d_lightness, *_weighted(growths, a, b, da, db)], axis=-1)
+
+
+class DetailedFormulae(Formulae):
+    """With the three corrections that CIEDE2000 makes to CIE 1994, each as strong as the data say.
+
+    Near grey, red-green differences count for more. Hue thresholds ripple round the hue circle. In the blues, the
+    ellipses are turned. A loss draws colours towards grey, so without the first of these it would be found too small.
+    In published formulae and people alike, they are weak where thresholds hardly grow with chroma.
+    """
+
+    count = 9
+    starts = np.pad(Formulae.starts, ((0, 0), (0, 3)))
+    least_departure = 0.0
+
+    # The stretch near grey holds part of people's better red-green vision, and of how they differ in it.
+    shape_means = Formulae.shape_means - [0, 0, 0.07, 0, 0, 0]
+    shape_spreads = Formulae.shape_spreads - [0, 0.07, 0, 0, 0]
+
+    def whiten(self, parameters: Array, xyz: Array, steps: Array) -> Array:
+        growths, mixtures, (stretch, ripple, turn) = np.split(parameters.T[..., None, None], 3)
+        a, b, d_lightness, da, db = _opponent(mixtures, xyz, steps)
+        strength, vivid = _exponent(growths[0]), vivid_share(np.hypot(a, b))
+        wider = np.exp(strength * (0.3 + 0.2 * stretch) * (1 - vivid))
+        a, da = wider * a, wider * da
+        hue = np.arctan2(b, a)
+        red_green, yellow_blue = _weighted(growths, a, b, da, db, np.exp((0.4 + 0.5 * ripple) * hue_ripple(hue)))
+
+        # This stretches one diagonal between the directions of chroma and hue, and shrinks the other.
+        shear = -strength * (0.25 + 0.3 * turn) * vivid * np.exp(_BLUE_NARROWNESS * (np.cos(hue - _BLUE) - 1))
+        even, sine, cosine = np.cosh(shear), np.sinh(shear) * np.sin(2 * hue), np.sinh(shear) * np.cos(2 * hue)
+        turned = (even - sine) * red_green + cosine * yellow_blue, cosine * red_green + (even + sine) * yellow_blue
+        return np.stack([d_lightness, *turned], axis=-1)
+
+
+def _opponent(mixtures: Array, xyz: Array, steps: Array) -> tuple[Array, ...]:
+    """The colours' a and b, and the steps in lightness, a and b. At grey, these are CIELAB's."""
+    cone_share, crosstalk, oklab_share = mixtures
+    channels = np.eye(3) + (0.5 + 0.5 * cone_share) * (_CONES - np.eye(3))
+    channels = channels + (0.12 + 0.15 * crosstalk) * (np.array([0, 1.0, 0]) - channels)
+    channels = channels + (0.3 + 0.45 * oklab_share) * (_OKLAB_CONES - channels)
+    into, out = (channels / WHITE_XYZ).mT, (_LAB_FROM_COMPRESSED @ np.linalg.inv(channels)).mT
+    roots = compress(_times(xyz, into))
+    _, a, b = np.moveaxis(_times(roots, out), -1, 0)
+    return a, b, *np.moveaxis(_times(_times(steps, into) / (3 * np.maximum(roots, 6 / 29) ** 2), out), -1, 0)
+
+
+def _exponent(growth: Array) -> Array:
+    """Of the growth of thresholds with chroma: 0 in CIELAB, and 1 in CIE 1994."""
+    return 0.7 + 0.5 * growth
+
+
+def _weighted(
+    growths: Array, a: Array, b: Array, da: Array, db: Array, hue_factor: Array | float = 1.0
+) -> tuple[Array, Array]:
+    """Steps in a and b, in units of thresholds that grow with chroma."""
+    growth, hue_growth, red_green_growth = growths
+    rounded = np.sqrt(a * a + b * b + ROUNDING**2)
+    chroma = np.minimum(rounded - ROUNDING, _MOST_CHROMA)
+    exponent = _exponent(growth)
+    vividness = 1 + CHROMA_WEIGHT * chroma
+    along = vividness**-exponent
+    across = (1 + HUE_WEIGHT * hue_factor * chroma) ** -(exponent + 0.3 * hue_growth)
+    radial = (along - across) * (a * da + b * db) / rounded**2
+    skew = (vividness / _TYPICAL_VIVIDNESS) ** (0.15 * red_green_growth)
+    return (across * da + radial * a) / skew, (across * db + radial * b) * skew
 
 
 def _times(vectors: Array, matrices: Array) -> Array:

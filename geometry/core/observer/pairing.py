@@ -8,6 +8,7 @@ import numpy as np
 from colorweak.common.errors import InputError
 from geometry.core.colour.cones import Deficiency
 from geometry.core.colour.spaces import Array
+from geometry.core.observer.alignment import aligned
 from geometry.core.observer.ellipses import Ellipses
 from geometry.core.observer.fit import Estimate, Thresholds, estimate, fit_observer
 from geometry.core.observer.model import Vision
@@ -85,7 +86,8 @@ def pair_observers(
     fitted = _of_kind(estimate(weak, base), base, kind)
     if isinstance(base.table, Stated):  # it has no thresholds of its own, so it is the weak one's vision but for losses
         return Pairing(fitted, replace(base, vision=_with_losses_of(base.vision, fitted.vision)), same_scale=False)
-    return _on_one_scale(fitted, base)
+    paired = _on_one_scale(fitted, base)
+    return replace(paired, weak=aligned(paired.weak, paired.normal or base))
 
 
 def _of_kind(fitted: Estimate, normal: Estimate | None, kind: Deficiency | None) -> Estimate:

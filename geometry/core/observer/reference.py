@@ -13,6 +13,17 @@ HUE_WEIGHT = 0.015  # S_H = 1 + 0.015 C*
 ROUNDING = 4.0  # C* has a cone's tip on the grey axis; geodesics need it rounded off, here over 4 units
 
 
+def vivid_share(chroma: Array) -> Array:
+    """CIEDE2000's switch from 0 near grey to 1 for vivid colours, which turns at a chroma of about 20."""
+    return np.sqrt(chroma**7 / (chroma**7 + 25.0**7))
+
+
+def hue_ripple(hue: Array) -> Array:
+    """T - 1 of CIEDE2000, by which its hue thresholds vary round the hue circle. Hues are in radians."""
+    waves = ((-0.17, 1, -30), (0.24, 2, 0), (0.32, 3, 6), (-0.20, 4, -63))
+    return np.sum([height * np.cos(turns * hue + np.radians(phase)) for height, turns, phase in waves], axis=0)
+
+
 def _luv_to_lab(luv: Array) -> Array:
     return xyz_to_lab(luv_to_xyz(luv))
 

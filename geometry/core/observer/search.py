@@ -1,8 +1,8 @@
 """Finding the posterior's peaks. There is one for each weakness, and inference climbs only the nearest.
 
 A mild loss changes thresholds much as one formula for normal vision differs from the next. Given enough data, the fine
-detail would decide between them, and no formula has that detail right. So losses are judged with the data's precision
-capped. All the data then refine the rest, with the losses held.
+detail would decide between them, and no formula has that detail right. So which cones are weak is judged with the
+data's precision capped. All the data then refine the likely peaks, with a more detailed normal vision.
 """
 
 from collections.abc import Sequence
@@ -19,10 +19,13 @@ from geometry.core.observer.likelihoods.base import Likelihood
 from geometry.core.observer.model import Model, Vision
 from geometry.core.observer.normal_vision import NormalVision
 
+UNLIKELY = 0.03  # a peak with less probability than this counts in the verdict, but not in the thresholds
+
 _SCOUT_FUNCTIONS, _FUNCTIONS, _MOST_FUNCTIONS = 8, 24, 64
 _SCOUTED_MATCHES, _JUDGED_MATCHES = 400, 1200
 _ENOUGH_FOR_FORMULAE = 250.0  # the precision of data that can tell one formula from another
 _HOPELESS = 9.0  # a peak whose log evidence is this far behind the best is not refined
+_LARGE = 400  # rows
 _SECOND_LOSS = -1.2  # where the parameter of a second loss starts: at a loss of about 0.45
 
 
@@ -67,14 +70,24 @@ def find_peaks(table: Measurements, normal: NormalVision, kinds: Sequence[Defici
     return sorted(peaks, key=lambda peak: -peak.log_evidence)
 
 
-def refine(peak: Posterior, table: Measurements) -> Posterior:
-    """A peak that was found from a sample, or at capped precision, given all that the table holds."""
-    whole = _like(peak, table)
-    if len(whole) == len(peak.likelihood) and not peak.likelihood.at_cap and len(whole) < 400:
-        return peak
-    start = _with_functions(peak, _MOST_FUNCTIONS if len(whole) >= 400 and _places(whole) >= 40 else _FUNCTIONS)
-    sites = peak.sites if len(whole) == len(peak.likelihood) else Sites.rough(whole)
-    return infer(start, whole, sites, peak.departure, losses_held=True)
+def refined(peaks: Sequence[Posterior], table: Measurements) -> list[Posterior]:
+    """Peaks that were found from a sample, or at capped precision, given all that the table holds.
+
+    Each keeps the evidence that it was judged by. Those too unlikely to matter are left as they are.
+    """
+    judged = peaks[0].likelihood
+    whole = _like(peaks[0], table)
+    if len(whole) == len(judged) < _LARGE and not judged.at_cap:
+        return list(peaks)
+    functions = _MOST_FUNCTIONS if len(whole) >= _LARGE and _places(whole) >= 40 else _FUNCTIONS
+
+    def refine(peak: Posterior) -> Posterior:
+        model = peak.vision.model
+        start = peak.vision.within(Model(model.normal.detailed, model.weakness, functions))
+        sites = peak.sites if len(whole) == len(judged) else Sites.rough(whole)
+        return replace(infer(start, whole, sites, peak.departure), log_evidence=peak.log_evidence)
+
+    return [refine(peak) if weight > UNLIKELY else peak for peak, weight in zip(peaks, weights_of(peaks), strict=True)]
 
 
 def _like(peak: Posterior, table: Measurements, sample: int | None = None) -> Likelihood:

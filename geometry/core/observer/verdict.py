@@ -1,7 +1,7 @@
 """Type and severity, read from the fitted losses. This is not a medical diagnosis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from statistics import NormalDist
 from typing import Any
@@ -47,6 +47,14 @@ class Description:
     def certainty(self) -> float:
         """The probability of `type`, under the model."""
         return self.probabilities[self.type]
+
+    def with_severity(self, loss: float) -> "Description":
+        """The same verdict, with a better estimate of its loss. This stays on the verdict's side of the limit."""
+        loss = max(loss, NORMAL_LIMIT) if self.is_weak else min(loss, NORMAL_LIMIT - 0.001)
+        severity = float(_rounded(np.array(loss)))
+        low, high = self.severity_interval
+        interval = min(low, severity), max(high, severity)
+        return replace(self, severity=severity, severity_interval=interval, losses={**self.losses, self.kind: severity})
 
     def to_json(self) -> dict[str, Any]:
         return {

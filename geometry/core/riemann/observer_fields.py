@@ -5,18 +5,18 @@ also follows what the fit leaves over. The paper's route smooths the ellipsoids 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from colorweak.common.errors import InputError
 from geometry.core.colour.cones import Deficiency
-from geometry.core.colour.coordinates import CIELAB, luv_slope
+from geometry.core.colour.coordinates import CIELAB
 from geometry.core.colour.matrices import expm, floored_logm
-from geometry.core.colour.spaces import WHITE_XYZ, Array, Transform, luv_to_xyz
-from geometry.core.observer.cone_losses import PARAMETERS_EACH
+from geometry.core.colour.spaces import WHITE_XYZ, Array, Transform
+from geometry.core.observer.alignment import size_part, table_departures
 from geometry.core.observer.fit import Estimate, estimate
 from geometry.core.observer.model import Vision
 from geometry.core.observer.pairing import (
@@ -36,8 +36,6 @@ from geometry.core.riemann.splines import SplineMetric
 
 _WILDEST = 4.0  # a log-departure counts as at most this far from the median one: thresholds 7 times off
 _SUSPECT_RATIO = 2.0
-_ALIGNMENT_STEPS = (0.16, 0.08, 0.04, 0.02, 0.01)  # in a loss's parameter, whose prior has a spread of 1
-_CLEARLY_ALIKE = 0.95  # of the difference between two tables. Where noise makes up most of it, they stay above this.
 _GREY = np.array([50.0, 0, 0])
 
 _NORMAL_NOTE = "These thresholds are within the range of normal vision, so the map leaves colours as they are."
@@ -60,7 +58,7 @@ class _LogMetric:
         return cls(at, at(SOLID.nodes))
 
     def departures(self, observer: Estimate) -> tuple[Array, Array]:
-        return _departures(observer, self.at)
+        return table_departures(observer, self.at)
 
     def following(self, lab: Array, departures: Array, smoothing: float | None = None) -> "_LogMetric":
         median = np.median(departures, axis=0)
@@ -69,55 +67,9 @@ class _LogMetric:
         if smoothing is not None:
             at_nodes = self.at_nodes + gaussian_smooth(lab, departures, SOLID.nodes, smoothing)
         else:
-            scales = _scales(departures)
+            scales = size_part(departures)
             at_nodes = self.at_nodes + scales + regress(lab, departures - scales, SOLID.nodes)
         return _LogMetric(SplineMetric(SOLID, at_nodes).logarithm, at_nodes)
-
-
-def _departures(observer: Estimate, log_metric: Transform) -> tuple[Array, Array]:
-    """The centres of the observer's ellipsoids in their coordinates, and how their log metrics differ from this one."""
-    ellipsoids, coordinates = observer.ellipsoids(), observer.vision.coordinates
-    order = np.lexsort(ellipsoids.centres.T)  # so that the order of a table's rows never matters
-    luv = ellipsoids.centres[order]
-    back = np.linalg.inv(coordinates.slope(luv_to_xyz(luv)) @ luv_slope(luv))
-    lab = coordinates.from_xyz(luv_to_xyz(luv))
-    return lab, floored_logm(back.mT @ ellipsoids.metrics[order] @ back) - log_metric(lab)
-
-
-def _aligned(weak: Estimate, normal: Estimate) -> Estimate:
-    """The weak side, in the coordinates in which two exact tables are most alike.
-
-    A loss crowds the weak observer's centres near grey, where they show detail that the normal table is too sparse
-    for. The fit takes some of that for a smaller loss. The field passes through the table either way, but between
-    its rows it is only as good as the alignment.
-    """
-    weakness = weak.vision.model.weakness
-    if not weakness or not all(isinstance(each.table, Ellipsoids) and len(each.table) >= 20 for each in (weak, normal)):
-        return weak
-
-    def plain(lab: Array) -> Array:
-        return floored_logm(normal.vision.in_coordinates(lab))
-
-    def moved(step: float) -> Estimate:
-        parameters = weak.vision.parameters.copy()
-        parameters[PARAMETERS_EACH * weakness.index(weak.description.kind)] += step
-        return Estimate(weak.table, replace(weak.vision, parameters=parameters), weak.description)
-
-    @cache
-    def cost(step: float) -> float:
-        departures = _departures(moved(step), plain)[1]
-        return float(np.abs(departures - _scales(departures)).mean())
-
-    best = 0.0
-    for reach in _ALIGNMENT_STEPS:
-        best = min((best, best - reach, best + reach), key=cost)
-    return moved(best) if cost(best) < _CLEARLY_ALIKE * cost(0.0) else weak
-
-
-def _scales(departures: Array) -> Array:
-    """The part of log-departures that is only a change of size: one for lightness and one for chroma."""
-    lightness, a, b = np.diagonal(departures.mean(axis=0))
-    return np.diag([lightness, (a + b) / 2, (a + b) / 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +98,7 @@ class _Tabulation:
         base = _LogMetric.of(normal.vision if self.smoothing is None else normal.vision.without_departure())
         if self.smoothing is None:  # the fields share what both tables show, and differ only where the data say so
             labs, parts = zip(base.departures(normal), base.departures(weak), strict=True)
-            base = base.following(np.concatenate(labs), np.concatenate([part - _scales(part) for part in parts]))
+            base = base.following(np.concatenate(labs), np.concatenate([part - size_part(part) for part in parts]))
         first, second = (base.following(*base.departures(each), self.smoothing).at_nodes for each in (normal, weak))
         return first, second
 
@@ -185,8 +137,6 @@ def fields_from(
     `smoothing` is the width of a Gaussian in CIELAB units. Without it, the data choose how much they are smoothed.
     """
     pairing = pair_observers(weak, normal, kind, per_centre=per_centre)
-    if pairing.normal is not None and pairing.normal is not pairing.weak:
-        pairing = replace(pairing, weak=_aligned(pairing.weak, pairing.normal))
     found, tabulation = pairing.weak.description, _Tabulation(pairing, smoothing)
     own, kind = MetricField(pairing.weak.vision.coordinates, tabulation.weak, interpolation), kind or found.kind
     if not found.reliable or (pairing.normal is None and not found.is_weak):

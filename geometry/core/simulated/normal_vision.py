@@ -5,6 +5,7 @@ import numpy as np
 from geometry.core.colour.coordinates import CIELAB, luv_slope
 from geometry.core.colour.oklab import CONES_FROM_XYZ, OKLAB_FROM_ROOTS
 from geometry.core.colour.spaces import Array, luv_to_xyz
+from geometry.core.observer.reference import hue_ripple, vivid_share
 
 
 def flat_metric(luv: Array) -> Array:
@@ -14,21 +15,15 @@ def flat_metric(luv: Array) -> Array:
     return slope.mT @ slope
 
 
-def _vividness(chroma: Array) -> Array:
-    return np.sqrt(chroma**7 / (chroma**7 + 25.0**7))
-
-
 def curved_metric(luv: Array) -> Array:
     """The CIEDE2000 difference between two colours that are close."""
     xyz = luv_to_xyz(luv)
     lightness, a, b = np.moveaxis(CIELAB.from_xyz(xyz), -1, 0)
-    stretch = 1.5 - _vividness(np.hypot(a, b)) / 2
+    stretch = 1.5 - vivid_share(np.hypot(a, b)) / 2
     chroma, hue = np.hypot(stretch * a, b), np.arctan2(b, stretch * a) % (2 * np.pi)
-    waves = ((-0.17, 1, -30), (0.24, 2, 0), (0.32, 3, 6), (-0.20, 4, -63))
-    ripple = 1 + sum(height * np.cos(turns * hue + np.radians(phase)) for height, turns, phase in waves)
     s_l = 1 + 0.015 * (lightness - 50) ** 2 / np.sqrt(20 + (lightness - 50) ** 2)
-    s_c, s_h = 1 + 0.045 * chroma, 1 + 0.015 * chroma * ripple
-    rotation = -2 * _vividness(chroma) * np.sin(np.radians(60) * np.exp(-(((np.degrees(hue) - 275) / 25) ** 2)))
+    s_c, s_h = 1 + 0.045 * chroma, 1 + 0.015 * chroma * (1 + hue_ripple(hue))
+    rotation = -2 * vivid_share(chroma) * np.sin(np.radians(60) * np.exp(-(((np.degrees(hue) - 275) / 25) ** 2)))
     zero = np.zeros_like(hue)
     rows = [  # ΔL' / S_L, ΔC' / S_C and ΔH' / S_H, per step in L*, a* and b*
         [1 / s_l, zero, zero],
