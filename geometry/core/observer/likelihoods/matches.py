@@ -6,6 +6,7 @@ those of the signed offset, so that the habits can be compared.
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
@@ -29,7 +30,9 @@ _USUAL_END = 0.9  # the task cuts a line to about this share of its reach
 _USUAL_START, _START_SPREAD = 0.58, 0.35  # a trial starts at this share of the reach; the spread is of its log
 _USEFUL_SHARE = 1 / 3  # of fixed directions, most are settled by lightness and say little about a loss
 _MANY_CENSORED, _CLEARLY_BETTER = 0.25, 8.0  # a share of the matches, and a log likelihood ratio
-_GUESSED_SIZE = 4.0  # reference thresholds. Where even the small offsets are this large, they must at least agree.
+_LEAST_GAIN_OVER_START = 0.35  # in log likelihood per match. Endless thresholds explain staying there about as well.
+_ONE_AXIS_RATIO = 5.0  # of the large thresholds to the small ones. Beyond it, they cannot all be guesses.
+_GUESSED_SIZE = 3.5  # reference thresholds. Where even the small offsets are this large, they must at least agree.
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,20 +114,22 @@ class MatchLikelihood(Likelihood):
         answers, answered = self.answers, ~self.answers.censored[:, 0]
         forecast_densities = forecast.average(self.density(forecast.nodes))[:, None]
         anywhere = 1 / (answers.high - answers.low)
-        if self._censoring_makes_sense(anywhere, forecast_densities):
+        at_start = 0.1 * anywhere + 0.9 * _on_starting_side(answers) * _start_density(answers)
+        guesses = anywhere, at_start * np.exp(_LEAST_GAIN_OVER_START)
+        if all(self._censoring_makes_sense(guessed, forecast_densities) for guessed in guesses):
             return True
-        for guessed in (anywhere, 0.1 * anywhere + 0.9 * _start_density(answers) / 2):
-            if np.log(guessed / forecast_densities)[answered].sum() > 0:
-                return False
+        if any(np.log(guessed / forecast_densities)[answered].sum() > 0 for guessed in guesses):
+            return False
         errors = (np.log(answers.sizes[:, 0]) - forecast.means)[answered]
-        smaller = np.quantile(forecast.means - np.log(answers.reference[:, 0]), 0.25)
-        large_and_scattered = smaller > np.log(_GUESSED_SIZE) and errors.std() > 0.5
-        return not large_and_scattered and self.lapse_rate < _MOST_LAPSE_RATE and answered.mean() > 0.3
+        smaller, larger = np.quantile(forecast.means - np.log(answers.reference[:, 0]), [0.1, 0.9])
+        # A near dichromat's are large on most lines, but are far smaller across the confusion axis.
+        all_large = smaller > np.log(_GUESSED_SIZE) and larger - smaller < np.log(_ONE_AXIS_RATIO)
+        return not (all_large and errors.std() > 0.5) and self.lapse_rate < _MOST_LAPSE_RATE and answered.mean() > 0.3
 
-    def _censoring_makes_sense(self, anywhere: Array, forecast_densities: Array) -> bool:
+    def _censoring_makes_sense(self, guessed: Array, forecast_densities: Array) -> bool:
         """A near dichromat sees no difference on many lines, and the fit foretells which. A guesser's it cannot."""
         share = self.answers.censored.mean()
-        guessed = np.where(self.answers.censored, share, (1 - share) * anywhere)
+        guessed = np.where(self.answers.censored, share, (1 - share) * guessed)
         return bool(share > _MANY_CENSORED and np.log(forecast_densities / guessed).sum() > _CLEARLY_BETTER)
 
     def report(self, forecast: Forecast) -> dict[str, float | dict[str, float]]:
@@ -194,14 +199,15 @@ class PastEdge(MatchLikelihood):
     def inlier_density(self, thresholds: Array) -> Array:
         answers = self.answers
         edges, spreads = self._edges(thresholds)
-        from_high = np.clip(answers.high / np.minimum(8 * answers.reference, -answers.low), 0, 1) ** 8 * 0.94 + 0.03
-        same_side = np.where(answers.offsets > 0, from_high, 1 - from_high)
+        same_side = _on_starting_side(answers)
         stops = edges - _LAG * answers.reference
         start_beyond = _above(np.log(_USUAL_START * answers.room / answers.sizes) / _START_SPREAD)
         stopped = same_side * _normal(answers.sizes - stops, spreads) * start_beyond
         crossed = (1 - same_side) * _normal(answers.sizes + stops, spreads)
         alike = _above(np.log(edges / answers.sizes) / self.scatter)
-        return np.where(answers.censored, alike, stopped + crossed + same_side * _start_density(answers) * alike)
+        gives_up = self._gives_up
+        accepted = (1 - gives_up) * alike * same_side * _start_density(answers)
+        return np.where(answers.censored, gives_up * alike, stopped + crossed + accepted)
 
     def scatter_from(self, thresholds: Array, weights: Array) -> float:
         def log_posterior(scatter: float) -> float:
@@ -212,9 +218,12 @@ class PastEdge(MatchLikelihood):
         step = (larger - here) / np.log(1.05) / (weights.sum() + 2 * _SCATTER_WEIGHT)
         return float(np.clip(self.scatter * np.exp(np.clip(step + 0.025, -0.3, 0.3)), 0.1, 0.6))
 
-    def _censoring_makes_sense(self, anywhere: Array, forecast_densities: Array) -> bool:
-        """This habit allows either answer where a whole line looks alike, so it foretells nothing of which."""
-        return False
+    @cached_property
+    def _gives_up(self) -> float:
+        """The chance that they say "no difference", not accept, when the patches look alike from the start."""
+        answers = self.answers
+        near_start = ~answers.censored & (answers.sizes > _USUAL_START * np.exp(-_START_SPREAD) * answers.room)
+        return float((answers.censored.sum() + 0.5) / (answers.censored.sum() + near_start.sum() + 1))
 
     def _edges(self, thresholds: Array) -> tuple[Array, Array]:
         """Where the patches begin to look alike, and the standard deviation of where they stop."""
@@ -259,6 +268,12 @@ def _normal(errors: Array, spreads: Array | float) -> Array:
 def _above(scores: Array) -> Array:
     """A logistic curve that is within 0.01 of the normal distribution function."""
     return (1 + np.tanh(0.851 * scores)) / 2
+
+
+def _on_starting_side(answers: Answers) -> Array:
+    """The chance that the trial started on the answer's side. It starts on the high one, unless that is short."""
+    from_high = np.clip(answers.high / np.minimum(8 * answers.reference, -answers.low), 0, 1) ** 8 * 0.94 + 0.03
+    return np.where(answers.offsets > 0, from_high, 1 - from_high)
 
 
 def _start_density(answers: Answers) -> Array:

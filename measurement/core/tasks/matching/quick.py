@@ -36,6 +36,8 @@ _DIRECTIONS_EACH = 4
 _FEWEST_TO_FIT = 4
 _DOUBT = 0.45  # the power of the coarse fits' evidence. Under 1, the less likely types are still probed.
 _TYPE_WEIGHT, _LOSS_WEIGHT = 0.2, 0.15  # of their errors, against the mean error of the thresholds
+_FOR_THE_VERDICT = 100  # matches. After that, its doubt is mostly about what is normal, which no more would settle.
+_ROOM_NEEDED = 1.8  # thresholds, on the side that a trial starts on. It starts a little over halfway out.
 _AXIS_SPREAD = 0.1  # in radians, of the lines that are laid along a confusion axis
 
 
@@ -59,14 +61,14 @@ class _Belief:
         each = np.array([-np.log(length(rival.metric(centres), directions)).ravel() for rival in self.rivals])
         return predicted, np.hstack([loadings, np.sqrt(self.probabilities) * (each - self.probabilities @ each).T])
 
-    def targets(self) -> Array:
-        """The errors to be lowered: of the log thresholds, of which rival is right, and of the loss."""
+    def targets(self, *, with_verdict: bool) -> Array:
+        """The errors to be lowered: of the log thresholds, and for the verdict, of the loss and of the type."""
         colours, root, count = standard_range(32.0), self.best.root, len(self.rivals)
         thresholds = self.predict(colours[:, None], even_steps(self.best.vision.metric(colours)))[1]
         types = np.sqrt(self.probabilities) * (np.eye(count) - self.probabilities[:, None])
         losses = root[:, : self.best.vision.model.first_normal : PARAMETERS_EACH].T
         verdict = block_diag(_LOSS_WEIGHT * losses, _TYPE_WEIGHT * types)
-        return np.vstack([thresholds / np.sqrt(len(thresholds)), verdict])
+        return np.vstack([thresholds / np.sqrt(len(thresholds)), with_verdict * verdict])
 
 
 def next_trials(
@@ -87,8 +89,8 @@ def next_trials(
     if pending is not None:
         centres, directions = np.vstack([centres, *pending[0]]), np.vstack([directions, *pending[1]])
     predicted, loadings = belief.predict(centres, directions)
-    loadings *= np.sqrt(_information(belief.best, predicted, *reach(centres, directions, contains)))[:, None]
-    chosen = most_informative(loadings, belief.targets(), free, count)
+    loadings *= np.sqrt(_information(belief.best, predicted, reach(centres, directions, contains)[1]))[:, None]
+    chosen = most_informative(loadings, belief.targets(with_verdict=len(matches) < _FOR_THE_VERDICT), free, count)
     return centres[chosen], directions[chosen]
 
 
@@ -126,8 +128,7 @@ def _candidates(belief: _Belief, count: int, rng: np.random.Generator, contains:
     return centres.repeat(_DIRECTIONS_EACH, axis=0), unit(steps).reshape(-1, 3)
 
 
-def _information(posterior: Posterior, log_thresholds: Array, low: Array, high: Array) -> Array:
-    """What a match is expected to tell of its log threshold: little, where the line may end before the threshold."""
+def _information(posterior: Posterior, log_thresholds: Array, high: Array) -> Array:
+    """What a match is expected to tell of its log threshold: little, if the patches may look alike from the start."""
     shape = max(getattr(posterior.likelihood, "scatter", 0.4), 0.2) ** -2
-    seen = [gammainc(shape, shape * room / np.exp(log_thresholds) / 1.5) for room in (-low, high)]
-    return shape * (seen[0] + seen[1]) / 2
+    return shape * gammainc(shape, shape * high / np.exp(log_thresholds) / _ROOM_NEEDED)
