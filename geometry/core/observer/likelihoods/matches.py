@@ -20,7 +20,8 @@ from geometry.core.observer.thresholds import Matches
 
 FEWEST_MATCHES = 6
 
-_USUAL_LAPSE_RATE, _MOST_LAPSE_RATE = 0.02, 0.25
+_USUAL_SCATTER, _USUAL_LAPSE_RATE, _MOST_LAPSE_RATE = 0.4, 0.02, 0.25
+_SMALL = 1e-6
 _SCATTER_WEIGHT, _LAPSE_WEIGHT = 3.0, 40.0  # each prior guess counts as this many matches
 _HABIT_PENALTY = 3.0  # the log odds of stopping at the threshold against each other habit
 _LAG, _LAG_SPREAD = 0.8, 0.6  # in reference thresholds: about two steps of the comparison colour, give or take
@@ -70,7 +71,7 @@ class Answers:
 @dataclass(frozen=True, eq=False)
 class MatchLikelihood(Likelihood):
     answers: Answers
-    scatter: float = 0.4  # the coefficient of variation of repeated matches
+    scatter: float = _USUAL_SCATTER  # the coefficient of variation of repeated matches
     lapse_rate: float = _USUAL_LAPSE_RATE
     least_scatter: float = 0.0
 
@@ -180,8 +181,10 @@ class AtThreshold(MatchLikelihood):
         return np.exp(logs) / np.where(self.answers.censored, 1, 2 * sizes)
 
     def scatter_from(self, thresholds: Array, weights: Array) -> float:
-        deviance = (weights * gamma.deviances(self.answers.sizes / thresholds)).sum() + _SCATTER_WEIGHT * 0.4**2
-        return gamma.shape_from(deviance / (weights.sum() + _SCATTER_WEIGHT)) ** -0.5
+        count = weights.sum() + _SMALL
+        deviance = ((weights * gamma.deviances(self.answers.sizes / thresholds)).sum() + _SMALL) / count
+        own, share = gamma.shape_from(deviance) ** -0.5, count / (count + _SCATTER_WEIGHT)
+        return float(own**share * _USUAL_SCATTER ** (1 - share))  # a geometric mean, so that it may come out very small
 
     @property
     def log_prior(self) -> float:

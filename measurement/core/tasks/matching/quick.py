@@ -37,7 +37,7 @@ _FEWEST_TO_FIT = 4
 _DOUBT = 0.45  # the power of the coarse fits' evidence. Under 1, the less likely types are still probed.
 _TYPE_WEIGHT, _LOSS_WEIGHT = 0.2, 0.15  # of their errors, against the mean error of the thresholds
 _FOR_THE_VERDICT = 100  # matches. After that, its doubt is mostly about what is normal, which no more would settle.
-_ROOM_NEEDED = 1.8  # thresholds, on the side that a trial starts on. It starts a little over halfway out.
+_ROOM_NEEDED = 1.8  # thresholds to a side. A trial starts a little over halfway out.
 _AXIS_SPREAD = 0.1  # in radians, of the lines that are laid along a confusion axis
 
 
@@ -89,7 +89,7 @@ def next_trials(
     if pending is not None:
         centres, directions = np.vstack([centres, *pending[0]]), np.vstack([directions, *pending[1]])
     predicted, loadings = belief.predict(centres, directions)
-    loadings *= np.sqrt(_information(belief.best, predicted, reach(centres, directions, contains)[1]))[:, None]
+    loadings *= np.sqrt(_information(belief.best, predicted, *reach(centres, directions, contains)))[:, None]
     chosen = most_informative(loadings, belief.targets(with_verdict=len(matches) < _FOR_THE_VERDICT), free, count)
     return centres[chosen], directions[chosen]
 
@@ -128,7 +128,11 @@ def _candidates(belief: _Belief, count: int, rng: np.random.Generator, contains:
     return centres.repeat(_DIRECTIONS_EACH, axis=0), unit(steps).reshape(-1, 3)
 
 
-def _information(posterior: Posterior, log_thresholds: Array, high: Array) -> Array:
-    """What a match is expected to tell of its log threshold: little, if the patches may look alike from the start."""
+def _information(posterior: Posterior, log_thresholds: Array, low: Array, high: Array) -> Array:
+    """What a match is expected to tell of its log threshold.
+
+    It tells nothing if the patches look alike at its start, on the high side, and less if the other side is too short.
+    """
     shape = max(getattr(posterior.likelihood, "scatter", 0.4), 0.2) ** -2
-    return shape * gammainc(shape, shape * high / np.exp(log_thresholds) / _ROOM_NEEDED)
+    start, other = (gammainc(shape, shape * room / np.exp(log_thresholds) / _ROOM_NEEDED) for room in (high, -low))
+    return shape * start * (1 + other) / 2
