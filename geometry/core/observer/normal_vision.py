@@ -35,7 +35,7 @@ class NormalVision(Protocol):
 
     @property
     def detailed(self) -> "NormalVision":
-        """The same, with any further parameters that a large table can settle. They follow its own."""
+        """The same, with any further parameters that the final fit should have. They follow its own."""
 
     def whiten(self, parameters: Array, xyz: Array, steps: Array) -> Array:
         """Steps [k, n, m, 3] as thresholds of lightness, red-green and yellow-blue, for k sets of parameters.

@@ -18,6 +18,7 @@ from geometry.core.observer.likelihoods import Measurements, likelihoods_of
 from geometry.core.observer.likelihoods.base import Likelihood
 from geometry.core.observer.model import Model, Vision
 from geometry.core.observer.normal_vision import NormalVision
+from geometry.core.observer.thresholds import Matches
 
 UNLIKELY = 0.03  # a peak with less probability than this counts in the verdict, but not in the thresholds
 
@@ -71,13 +72,14 @@ def find_peaks(table: Measurements, normal: NormalVision, kinds: Sequence[Defici
 
 
 def refined(peaks: Sequence[Posterior], table: Measurements) -> list[Posterior]:
-    """Peaks that were found from a sample, or at capped precision, given all that the table holds.
+    """The peaks, given all that the table holds, under the detailed normal vision.
 
-    Each keeps the evidence that it was judged by. Those too unlikely to matter are left as they are.
+    Each keeps the evidence that it was judged by. Those too unlikely to matter are left as they are. So are those of a
+    short tap test or a few ellipses: these stay near grey, where the detail cannot be told from the loss.
     """
     judged = peaks[0].likelihood
     whole = _like(peaks[0], table)
-    if len(whole) == len(judged) < _LARGE and not judged.at_cap:
+    if len(whole) < _LARGE and not judged.at_cap and not isinstance(table, Matches):
         return list(peaks)
     functions = _MOST_FUNCTIONS if len(whole) >= _LARGE and _places(whole) >= 40 else _FUNCTIONS
 
