@@ -41,3 +41,9 @@ def test_the_file_says_who_and_what_and_text_stays_text():
     page = Template("{% load figures %}{% table results %}").render(context)
     assert 'download="réd-green-w03-areas-simulated.csv"' in page
     assert "&lt;b&gt;" in page and "<b>" not in page
+
+
+def test_a_listing_is_named_by_plain_text():
+    page = Template("{% load listings %}{% listing label %}<tr><td>{{ label }}</td></tr>{% endlisting %}")
+    shown = page.render(Context({"label": '<b>"x"'}))
+    assert 'aria-label="&lt;b&gt;&quot;x&quot;"><table><tr><td>&lt;b&gt;' in shown

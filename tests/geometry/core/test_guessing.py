@@ -1,11 +1,13 @@
 """Answers that look like guesses get no verdict, and no map."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from benchmarks._people import Person
 from colorweak.common.errors import InputError
 from geometry.core.colour.cones import Deficiency
 from geometry.core.colour.luts import lattice
@@ -17,6 +19,7 @@ from geometry.core.observer.reference import reference_metric
 from geometry.core.simulated.observers import SimulatedObserver
 from measurement.core.tasks.matching.protocol import QUICK
 from measurement.core.tasks.matching.rehearsal import Responder, rehearse
+from measurement.core.tasks.registry import PROCEDURES
 from tests.geometry.core.answers import scattered_choices, scattered_matches
 
 DEUTAN = SimulatedObserver({Deficiency.DEUTAN: 0.8})
@@ -44,6 +47,29 @@ def test_careless_but_honest_answers_get_one(loss):
     careless = Responder(observer.metric, scatter="half-normal", lapses=0.05)
     assert fit_observer(rehearse(careless, replace(QUICK, quick_matches=40), 0)).description.reliable
     assert fit_observer(scattered_choices(observer, 60, lapses=0.08)).description.reliable
+
+
+def quick_test(answer, count):
+    return fit_observer(list(PROCEDURES["quick"].conduct(answer, count, 0))[-1]).description
+
+
+@pytest.mark.parametrize("giving_up", [0.0, 0.35])
+def test_staying_where_each_trial_started_is_guessing(giving_up):
+    rng = np.random.default_rng(0)
+
+    def answer(trial):
+        if rng.random() < giving_up:
+            return {"offset": trial["high"], "censored": True}
+        nudged = trial["start"] + rng.integers(-4, 5) * trial["step"]
+        return {"offset": np.clip(nudged, trial["low"], trial["high"]), "censored": False}
+
+    assert not quick_test(answer, 40).reliable
+
+
+def test_a_near_dichromat_who_stays_there_only_along_the_confusion_axis_is_not():
+    metric = SimulatedObserver({Deficiency.DEUTAN: 0.97}).metric
+    who = Person(Deficiency.DEUTAN, 0.97, lambda luv: metric(luv) / 9, slope=3, lapses=0)
+    assert quick_test(partial(who.answer, habit="edge", rng=np.random.default_rng(0)), 100).type == "deutan"
 
 
 def test_guesses_leave_colours_as_they_are_and_say_why():

@@ -5,15 +5,21 @@ import pytest
 from numpy.testing import assert_allclose
 
 from colorweak.common.errors import InputError
-from geometry.core.colour.cones import Deficiency
+from geometry.core.colour.cones import Deficiency, confusion_direction
+from geometry.core.colour.layout import classic_centres
 from geometry.core.colour.luts import lattice
 from geometry.core.colour.matrices import length
 from geometry.core.colour.spaces import in_gamut, srgb_to_luv
+from geometry.core.observer.averaging import averaged
 from geometry.core.observer.extent import standard_range
 from geometry.core.observer.fit import fit_observer
+from geometry.core.observer.model import Lines, Model, Vision
+from geometry.core.observer.normal_vision import Formulae
 from geometry.core.observer.pairing import pair_observers
 from geometry.core.observer.per_centre import fit_per_centre
+from geometry.core.observer.search import find_peaks, weights_of
 from geometry.core.observer.thresholds import Matches
+from geometry.core.simulated.eyes import Eyes
 from geometry.core.simulated.observers import SimulatedObserver
 from geometry.core.simulated.scores import NORMALS, field_error
 from measurement.core.tasks.matching.protocol import PAPER
@@ -39,6 +45,48 @@ def test_a_classic_run_is_fitted_with_under_half_the_per_centre_error():
     assert len(smooth.ellipsoids()) == 77
     assert smooth.report["scatter"] == pytest.approx(0.3, abs=0.02)
     assert field_error(smooth.ellipsoids(), PROTAN.metric) < 0.5 * field_error(per_centre, PROTAN.metric)
+
+
+@pytest.mark.parametrize("normal", [NORMALS["curved"], Eyes(Deficiency.DEUTAN, 0.0, "DIN99d").metric])
+def test_a_classic_run_gives_the_loss_without_a_normal_observer(normal):
+    """Both normals see more finely near grey, which is where a loss draws colours to."""
+    observer = SimulatedObserver({Deficiency.DEUTAN: 0.6}, normal)
+    fit = fit_observer(rehearse(Responder(observer.metric), PAPER, seed=0))
+    assert fit.vision.losses == {Deficiency.DEUTAN: pytest.approx(0.6, abs=0.06)}
+    assert fit.description.severity == pytest.approx(fit.vision.losses[Deficiency.DEUTAN], abs=0.01)
+
+
+def test_beside_a_normal_table_the_verdict_and_the_map_have_one_loss():
+    weak, normal = (SimulatedObserver(losses, NORMALS["curved"]) for losses in ({Deficiency.DEUTAN: 0.6}, {}))
+    fitted = pair_observers(weak.ellipsoids(classic_centres()), normal.ellipsoids(classic_centres())).weak
+    assert fitted.description.severity == pytest.approx(0.6, abs=0.01)
+    assert fitted.vision.losses[Deficiency.DEUTAN] == pytest.approx(fitted.description.severity, abs=0.001)
+
+
+def test_a_fit_in_doubt_gives_the_mean_thresholds_of_its_peaks():
+    mild = SimulatedObserver({Deficiency.DEUTAN: 0.5})
+    peaks = find_peaks(scattered_matches(mild, 25), Formulae(), [Deficiency.DEUTAN])
+    weights, mean = weights_of(peaks), averaged(peaks[0], peaks)
+    centres = peaks[0].likelihood.centres
+    lines = Lines.through(centres, confusion_direction(centres, Deficiency.DEUTAN))
+    (first, first_loadings), (second, _), (found, loadings) = (each.predict(lines) for each in (*peaks, mean))
+    assert 0.1 < weights[1] < 0.5
+    assert np.mean(found - first) == pytest.approx(weights[1] * np.mean(second - first), rel=0.2)
+    assert (loadings**2).sum() > (first_loadings**2).sum()
+    assert mean.vision.losses == peaks[0].vision.losses
+
+
+def test_very_steady_matches_are_followed_closely():
+    fit = fit_observer(scattered_matches(PROTAN, 30, colours=np.array([[50.0, 0, 0]]), noise=0.02))
+    assert fit.report["scatter"] < 0.08
+    assert field_error(fit.ellipsoids(np.array([[50.0, 0, 0]])), PROTAN.metric) < 0.03
+
+
+def test_a_stored_vision_is_read_back_with_or_without_its_detail(fit):
+    assert_allclose(Vision.from_stored(fit.vision.to_stored()).metric(classic_centres()), fit.metric(classic_centres()))
+    plain = Model(Formulae(), (), functions=0).average()
+    read = Vision.from_stored({"weakness": [], "functions": 0, "parameters": plain.parameters})
+    assert_allclose(read.metric(classic_centres()), plain.metric(classic_centres()))
 
 
 def test_a_weak_observer_borrows_the_detail_of_a_well_measured_normal(fit):
@@ -103,7 +151,7 @@ def test_censored_matches_are_lower_bounds():
 
 def test_neither_the_unit_nor_the_order_of_matches_matters(fit):
     other = fit_observer(replace(fit.table, offsets=-fit.table.offsets / 50)[::-1])
-    assert field_error(other.ellipsoids(), lambda luv: 2500 * fit.metric(luv)) < 0.005
+    assert field_error(other.ellipsoids(), lambda luv: 2500 * fit.metric(luv)) < 0.01  # the size has a faint prior
 
 
 @pytest.mark.parametrize(

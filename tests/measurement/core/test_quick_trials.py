@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from colorweak.common.errors import InputError
-from geometry.core.colour.cones import Deficiency
+from geometry.core.colour.cones import Deficiency, confusion_direction
 from geometry.core.colour.matrices import length
 from geometry.core.colour.spaces import in_gamut, luv_to_linear
 from geometry.core.observer.extent import standard_range
@@ -47,6 +47,14 @@ def test_a_hundred_chosen_matches_beat_a_classic_run_and_as_many_random_ones(run
     quick = mean_error(fit_observer(run).ellipsoids() for run in runs)
     assert quick < mean_error(fit_per_centre(rehearse(responder, PAPER, 0)) for responder in RESPONDERS)
     assert quick < mean_error(fit_observer(each.answer(centres, directions, rng())).ellipsoids() for each in RESPONDERS)
+
+
+def test_the_first_trials_try_the_confusion_axes():
+    centres, directions = next_trials(NO_MATCHES, None, 8, rng())
+    cosines = np.abs([(confusion_direction(centres, kind) * directions).sum(axis=1) for kind in Deficiency])
+    near = cosines > np.cos(np.radians(8))  # as one random direction in a hundred is
+    assert near[:2].any()
+    assert near.any(axis=0).sum() >= 3
 
 
 def test_pending_trials_count_as_chosen(runs):

@@ -78,7 +78,7 @@ def test_a_bot_with_known_thresholds_gets_them_back(begin, observer):
     for name, error in errors.items():
         print(f"Error of {name}: median {np.median(np.abs(error)):.3f}, worst {np.abs(error).max():.3f}")
     assert np.abs(errors["matches"]).max() < 0.05
-    assert np.abs(errors["smooth"]).max() < (0.12 if wider else 0.3)  # with 14 matches, the prior still shows
+    assert np.abs(errors["smooth"]).max() < 0.12
     # Fourteen fixed directions miss the tip of a long ellipsoid, so there the bot's own 4% grows in a fit by itself.
     assert np.median(np.abs(errors["per-centre"])) < 0.08
 
