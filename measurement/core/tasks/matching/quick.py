@@ -52,7 +52,7 @@ class _Belief:
     @classmethod
     def of(cls, best: Posterior, rivals: Sequence[Vision], log_evidence: Array) -> Self:
         weights = np.exp(_DOUBT * (log_evidence - log_evidence.max()))
-        kept = np.flatnonzero(weights > UNLIKELY)
+        kept = np.flatnonzero(weights > UNLIKELY).tolist()
         return cls(best, [rivals[index] for index in kept], weights[kept] / weights[kept].sum())
 
     def predict(self, centres: Array, directions: Array) -> tuple[Array, Array]:
