@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from geometry.core.observer.design import target_steps
 from geometry.core.observer.inference import Posterior, prior
 from geometry.core.observer.model import Lines
-from geometry.core.observer.quadrics import even_steps
 from geometry.core.observer.search import UNLIKELY, weights_of
 
 _COLOURS = 60
@@ -26,7 +26,7 @@ def averaged(chosen: Posterior, peaks: Sequence[Posterior]) -> Posterior:
     weights = weights_of(peaks)
     vision, measured = chosen.vision, chosen.likelihood
     colours = np.unique(measured.centres[:_COLOURS], axis=0)
-    lines = Lines.through(colours[:, None], even_steps(vision.metric(colours)))
+    lines = Lines.through(*target_steps(vision, colours))
     own, slopes = vision.predict(lines)
     differences = np.array([peak.vision.predict(lines)[0] - own for peak in peaks])
 

@@ -8,14 +8,19 @@ import numpy as np
 from geometry.core.colour.spaces import Array
 from geometry.core.observer.extent import standard_range
 from geometry.core.observer.inference import Posterior
-from geometry.core.observer.model import Lines
+from geometry.core.observer.model import Lines, Vision
 from geometry.core.observer.quadrics import even_steps
 
 
-def target_loadings(posterior: Posterior, colours: Array | None = None) -> Array:
-    """The errors of the log thresholds that the field error averages over, by default across the standard range."""
+def target_steps(vision: Vision, colours: Array | None = None) -> tuple[Array, Array]:
+    """The centres and directions that the field error averages over, by default across the standard range."""
     colours = standard_range(32.0) if colours is None else colours
-    return posterior.predict(Lines.through(colours[:, None], even_steps(posterior.vision.metric(colours))))[1]
+    return colours[:, None], even_steps(vision.metric(colours))
+
+
+def target_loadings(posterior: Posterior, colours: Array | None = None) -> Array:
+    """The errors of the log thresholds along `target_steps`."""
+    return posterior.predict(Lines.through(*target_steps(posterior.vision, colours)))[1]
 
 
 def expected_error(loadings: Array) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from geometry.core.colour.matrices import inverse_triangle
 from geometry.core.colour.spaces import Array
-from geometry.core.observer.cone_losses import PRIOR
+from geometry.core.observer.cone_losses import PARAMETERS_EACH, PRIOR
 from geometry.core.observer.likelihoods.base import NODE_SPACING, Forecast, Likelihood
 from geometry.core.observer.likelihoods.choices import ChoiceLikelihood
 from geometry.core.observer.model import Lines, Model, Vision
@@ -59,6 +59,11 @@ class Posterior:
         """Log thresholds [n], and their loadings [n, size] on independent standard normal errors."""
         predicted, slopes = self.vision.predict(lines)
         return predicted, slopes @ self.root.T
+
+    @property
+    def loss_loadings(self) -> Array:
+        """Those of the parameter that sets the size of each loss."""
+        return self.root[:, : self.vision.model.first_normal : PARAMETERS_EACH].T
 
 
 def blocks(count: int) -> list[slice]:

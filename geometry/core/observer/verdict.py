@@ -142,7 +142,7 @@ def _draws(peak: Posterior) -> Array:
     if model.weakness:
         depths = slice(0, model.first_normal, PARAMETERS_EACH)
         spread = np.linalg.cholesky(
-            peak.root[:, depths].T @ peak.root[:, depths] + _MISFIT**2 * np.eye(len(model.weakness))
+            peak.loss_loadings @ peak.loss_loadings.T + _MISFIT**2 * np.eye(len(model.weakness))
         )
         points = peak.vision.parameters[depths] + _normal_points()[:, : len(model.weakness)] @ spread.T
         losses[:, [list(Deficiency).index(kind) for kind in model.weakness]] = loss_of(points)

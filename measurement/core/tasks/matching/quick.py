@@ -16,8 +16,8 @@ from colorweak.common.translation import gettext
 from geometry.core.colour.cones import Deficiency, confusion_direction
 from geometry.core.colour.matrices import length, power
 from geometry.core.colour.spaces import Array, in_gamut
-from geometry.core.observer.cone_losses import PARAMETERS_EACH, PRIOR, SIMPLE
-from geometry.core.observer.design import expected_error, most_informative, target_loadings
+from geometry.core.observer.cone_losses import PRIOR, SIMPLE
+from geometry.core.observer.design import expected_error, most_informative, target_loadings, target_steps
 from geometry.core.observer.extent import standard_range
 from geometry.core.observer.fit import fit_observer
 from geometry.core.observer.inference import Posterior, Sites, before_data, infer
@@ -25,7 +25,7 @@ from geometry.core.observer.likelihoods.gamma import measured
 from geometry.core.observer.likelihoods.matches import FEWEST_MATCHES, AtThreshold
 from geometry.core.observer.model import Lines, Model, Vision
 from geometry.core.observer.normal_vision import Formulae
-from geometry.core.observer.quadrics import even_steps, unit
+from geometry.core.observer.quadrics import unit
 from geometry.core.observer.reach import Gamut, reach
 from geometry.core.observer.search import UNLIKELY, rough_start
 from geometry.core.observer.thresholds import Matches
@@ -63,11 +63,9 @@ class _Belief:
 
     def targets(self, *, with_verdict: bool) -> Array:
         """The errors to be lowered: of the log thresholds, and for the verdict, of the loss and of the type."""
-        colours, root, count = standard_range(32.0), self.best.root, len(self.rivals)
-        thresholds = self.predict(colours[:, None], even_steps(self.best.vision.metric(colours)))[1]
-        types = np.sqrt(self.probabilities) * (np.eye(count) - self.probabilities[:, None])
-        losses = root[:, : self.best.vision.model.first_normal : PARAMETERS_EACH].T
-        verdict = block_diag(_LOSS_WEIGHT * losses, _TYPE_WEIGHT * types)
+        thresholds = self.predict(*target_steps(self.best.vision))[1]
+        types = np.sqrt(self.probabilities) * (np.eye(len(self.rivals)) - self.probabilities[:, None])
+        verdict = block_diag(_LOSS_WEIGHT * self.best.loss_loadings, _TYPE_WEIGHT * types)
         return np.vstack([thresholds / np.sqrt(len(thresholds)), with_verdict * verdict])
 
 

@@ -12,7 +12,7 @@ from colorweak.common.errors import InputError
 from colorweak.common.translation import gettext
 from geometry.core.colour.matrices import power
 from geometry.core.colour.spaces import Array, in_gamut
-from geometry.core.observer.cone_losses import PARAMETERS_EACH, SIMPLE
+from geometry.core.observer.cone_losses import SIMPLE
 from geometry.core.observer.design import expected_error, most_informative, target_loadings
 from geometry.core.observer.extent import standard_range
 from geometry.core.observer.fit import fit_observer
@@ -213,5 +213,4 @@ def _informative_pairs(
 def _targets(peak: Posterior, share: float) -> Array:
     """The errors to be lowered: of the log thresholds over the colours in use, and of the loss."""
     thresholds = target_loadings(peak, [50, 0, 0] + share * (standard_range(60.0) - [50, 0, 0]))
-    losses = peak.root[:, : peak.vision.model.first_normal : PARAMETERS_EACH].T
-    return np.vstack([thresholds / np.sqrt(len(thresholds)), _LOSS_WEIGHT * losses])
+    return np.vstack([thresholds / np.sqrt(len(thresholds)), _LOSS_WEIGHT * peak.loss_loadings])
